@@ -1,0 +1,100 @@
+"""What the results' `plot` methods draw. Nothing here saves or shows a figure."""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import Array
+from .style import pyplot
+
+Style = dict[str, Any]
+_MARKERS = "o^sDvP"
+
+
+def axes(ax: Any, xlabel: str, ylabel: str) -> Any:
+    """The given axes or new ones, labelled."""
+    if ax is None:
+        ax = pyplot().subplots()[1]
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    return ax
+
+
+def curves(ax: Any, x: Array, named: dict[str, Array], style: Style) -> list[Any]:
+    """Draw lines, with a legend if there are several and the caller gave no label."""
+    several = len(named) > 1
+    lines = []
+    for name, y in named.items():
+        label = style.get("label")
+        if several:
+            label = f"{label}, {name}" if label else name
+        lines += ax.plot(x, y, **{**style, "label": label})
+    if several:
+        ax.legend()
+    return lines
+
+
+def densities(
+    ax: Any, times: Array, density: Array, error: Array | None, style: Style
+) -> Any:
+    """Densities through time, each in a band of two standard errors if given."""
+    ax = axes(ax, "time $t$", "density $N$")
+    columns = density.reshape(len(times), -1).T
+    named = {f"species {i}": column for i, column in enumerate(columns)}
+    lines = curves(ax, times, named, style)
+    if error is not None:
+        for line, mean, half in zip(
+            lines, columns, 2 * error.reshape(len(times), -1).T
+        ):
+            ax.fill_between(
+                times,
+                mean - half,
+                mean + half,
+                color=line.get_color(),
+                alpha=0.25,
+                lw=0,
+            )
+    return ax
+
+
+def phase_path(ax: Any, density: Array, between: tuple[int, int], style: Style) -> Any:
+    """A path in the plane of two species' densities, with a dot at its start."""
+    if density.ndim < 2 or not all(0 <= i < density.shape[1] for i in between):
+        raise ValueError(
+            f"between is {between}, but the result does not have those two species."
+        )
+    i, j = between
+    ax = axes(ax, f"density of species {i}", f"density of species {j}")
+    (line,) = ax.plot(density[:, i], density[:, j], **style)
+    ax.plot(density[0, i], density[0, j], "o", color=line.get_color())
+    return ax
+
+
+def correlations(ax: Any, r: Array, named: dict[str, Array], style: Style) -> Any:
+    """Pair correlations against distance, over the line of complete randomness."""
+    ax = axes(ax, "distance $r$", "pair correlation $g(r)$")
+    ax.axhline(1, color="0.4", lw=1, ls=":")
+    curves(ax, r, named, style)
+    return ax
+
+
+def points(
+    ax: Any, places: Array, window: Any, species: Array | None, style: Style
+) -> Any:
+    """A map of points, with a colour and a marker for each species."""
+    flat = places.shape[1] == 1
+    ax = axes(ax, "$x$", "" if flat else "$y$")
+    size = float(np.clip(2500 / (len(places) + 1), 1, 14))
+    labels = [None] if species is None else np.unique(species).tolist()
+    for index, label in enumerate(labels):
+        own = places if species is None else places[species == label]
+        look = {"s": size, "linewidths": 0, "marker": _MARKERS[index % len(_MARKERS)]}
+        y = np.full(len(own), index) if flat else own[:, 1]
+        name = None if label is None else str(label)
+        ax.scatter(own[:, 0], y, **{**look, "label": name, **style})
+    ax.set_xlim(window[0])
+    if flat:
+        ax.set_yticks([])
+    else:
+        ax.set(ylim=window[1], aspect="equal")
+    ax.spines[:].set_visible(True)
+    return ax
