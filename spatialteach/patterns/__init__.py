@@ -1,0 +1,1 @@
+"""Point patterns: holding them, measuring them and reading them from files."""

@@ -1,0 +1,98 @@
+"""Find the table in a file: its separator, its header, and where its data begin."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+from ._columns import names_a_coordinate, plain
+from ._numbers import MISSING, looks_numeric
+from ._text import Row, split
+
+SAMPLE = 200  # Rows looked at.
+
+
+class Layout(NamedTuple):
+    """Where a table stands among the rows that are not blank."""
+
+    fit: tuple[bool, float]  # How convincing it is: a named header, then numbers.
+    header: list[str] | None
+    first: int
+    width: int
+
+
+def _heading(cells: list[str]) -> list[str]:
+    """A header's names, less the # with which some programs begin it."""
+    if cells[0].startswith("#") and len(cells[0]) > 1:
+        return [cells[0].lstrip("# "), *cells[1:]]
+    return cells
+
+
+def find_layout(rows: list[Row], wanted: list[str], axes: int) -> Layout | None:
+    """Look for a table with numbers for `axes` coordinates, perhaps named `wanted`."""
+    table = [cells for _, cells in rows]
+    numbers = [[looks_numeric(cell) for cell in cells] for cells in table]
+    need, names = min(axes, 2), {plain(name) for name in wanted}
+    named = [
+        [
+            column
+            for column, cell in enumerate(_heading(cells))
+            if plain(cell) in names or names_a_coordinate(cell)
+        ]
+        for cells in table
+    ]
+    for index, columns in enumerate(named):
+        # A title may speak of x and y, but then the real header follows it.
+        if len(columns) >= need and not any(
+            len(c) >= need for c in named[index + 1 : index + 6]
+        ):
+            below = [
+                sum(row[column] for column in columns if column < len(row)) >= need
+                for row in numbers[index + 1 :]
+            ]
+            share = sum(below) / len(below) if below else 0.0
+            header = _heading(table[index])
+            if share or len(columns) >= len(header) - 2:
+                return Layout((True, share), header, index + 1, len(header))
+
+    widths = Counter(len(row) for row in numbers if sum(row) >= need)
+    if not widths:
+        return None
+    width = widths.most_common(1)[0][0]
+    first = next(i for i, r in enumerate(numbers) if sum(r) >= need and len(r) == width)
+    while (
+        first
+        and len(table[first - 1]) == width
+        and _is_data(table[first - 1], numbers[first])
+    ):
+        first -= 1
+    above = table[first - 1] if first else []
+    header = above if len(above) == width and sum(map(bool, above)) >= need else None
+    share = sum(map(sum, numbers[first:])) / sum(map(len, numbers[first:]))
+    return Layout((False, share), header, first, width)
+
+
+def _is_data(cells: list[str], numeric_below: list[bool]) -> bool:
+    """Whether a row has a number, or only gaps, where the row below has numbers."""
+    above = [cell for cell, numeric in zip(cells, numeric_below) if numeric]
+    return any(map(looks_numeric, above)) or all(c.casefold() in MISSING for c in above)
+
+
+def find_separator(text: str, wanted: list[str], axes: int) -> str:
+    """The separator under which the text looks most like a table of coordinates."""
+    fits = {}
+    for separator in "\t;,| ":
+        rows: list[Row] = []
+        with contextlib.suppress(ValueError):  # A wrong separator can misread quotes.
+            rows.extend(islice(split(text[:1_000_000], separator), SAMPLE))
+        layout = find_layout(rows, wanted, axes)
+        if layout and (layout.width > 1 or separator == " "):
+            # Only the comma and the space can be mistaken for part of a number.
+            fits[separator] = (layout.fit[0], separator in "\t;|", layout.fit[1])
+    return max(fits, key=lambda separator: fits[separator], default=",")
+
+
+def sample(rows: Iterable[Row]) -> list[Row]:
+    """The first rows, taken from an iterator."""
+    return list(islice(rows, SAMPLE))
