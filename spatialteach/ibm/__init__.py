@@ -1,0 +1,1 @@
+"""Exact simulation of individuals in continuous time and space."""
