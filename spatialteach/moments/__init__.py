@@ -1,0 +1,1 @@
+"""Deterministic approximations: the mean field and the moment equations."""

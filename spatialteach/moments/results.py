@@ -1,0 +1,137 @@
+"""The results of the deterministic methods."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import Array
+from .._results import brief, index_of_time, tidy
+from ..display import _plots
+from ..model import Model
+from ._grid import Mesh
+from .closures import Closure, name_of
+from .state import MomentState
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory:
+    """Density through time, as returned by `mean_field`.
+
+    Attributes
+    ----------
+    model, times
+        What was solved.
+    density
+        One value for each time, with a last axis for species if the model has lists.
+    """
+
+    model: Model
+    times: Array
+    density: Array
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A tidy table of densities."""
+        axes = {"time": self.times, "species": np.arange(self.model.n_species)}
+        return tidy(axes, density=self.density)
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw density through time."""
+        return _plots.densities(ax, self.times, self.density, None, style)
+
+    def plot_phase(
+        self, ax: "Axes | None" = None, between: tuple[int, int] = (0, 1), **style: Any
+    ) -> "Axes":
+        """Draw the path in the plane of two species' densities."""
+        return _plots.phase_path(ax, self.density, between, style)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Trajectory: density {brief(self.density[-1])} at time "
+            f"{self.times[-1]:g}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MomentTrajectory(Trajectory):
+    """Densities and pair correlations through time, from `solve_moments`.
+
+    Attributes
+    ----------
+    closure
+        The closure that was used.
+    negative_from
+        About when the closure first gave a negative density of triplets, or None.
+    collapsed_at
+        When the closure drove the density to zero in finite time, or None. From then
+        on the density is 0. With several species, the solution ends there, as NaN.
+    """
+
+    closure: Closure
+    negative_from: float | None
+    collapsed_at: float | None
+    _mesh: Mesh
+    _excess: Array
+
+    def state(self, time: float | None = None) -> MomentState:
+        """The moments at one of the `times`; by default the last."""
+        index = index_of_time(time, self.times, "times")
+        return MomentState(
+            self.model, self.density[index], self._mesh, self._excess[index]
+        )
+
+    def pair_correlation(
+        self, r: ArrayLike, between: tuple[int, int] | None = None
+    ) -> Array:
+        """g(r) as in `MomentState`, with a first axis for time."""
+        return np.array(
+            [self.state(t).pair_correlation(r, between) for t in self.times]
+        )
+
+    def __repr__(self) -> str:
+        notes = ""
+        if self.negative_from is not None:
+            notes += f"; negative from time {self.negative_from:.3g}"
+        if self.collapsed_at is not None:
+            notes += f"; collapsed at time {self.collapsed_at:.3g}"
+        return (
+            f"<MomentTrajectory under {name_of(self.closure)}: density "
+            f"{brief(self.density[-1])} at time {self.times[-1]:g}{notes}>"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equilibrium(MomentState):
+    """The state at which the moment equations come to rest, from `equilibrium`.
+
+    Attributes
+    ----------
+    closure
+        The closure that was used.
+    negative
+        Whether the closure gives a negative density of triplets in this state.
+    """
+
+    closure: Closure
+    negative: bool
+
+    @property
+    def extinct(self) -> bool:
+        """Whether every species has died out."""
+        return not np.any(self.density)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A table of each species' density."""
+        axes = {"species": np.arange(self.model.n_species)}
+        table = tidy(axes, density=np.atleast_1d(self.density))
+        return table if self.model._listed else table[["density"]]
+
+    def __repr__(self) -> str:
+        outcome = "extinct" if self.extinct else f"density {brief(self.density)}"
+        note = "; the closure is negative" if self.negative else ""
+        return f"<Equilibrium under {name_of(self.closure)}: {outcome}{note}>"
