@@ -1,0 +1,76 @@
+"""Spatial population dynamics: exact simulation, moment equations and more.
+
+Describe a population once, as a `Model`, and give it to any of the methods.
+"""
+
+from . import display, exact, maps, papers
+from ._course import data_file
+from .ibm._run import PopulationLimitError
+from .ibm.runs import Runs
+from .ibm.simulation import simulate
+from .inference.envelopes import Envelope, envelope
+from .inference.fitting import Fit, fit_scales
+from .kernels import Bump, Exponential, Gaussian, Global, Radial, TopHat
+from .model import Model
+from .moments._grid import GridError
+from .moments.closures import Power1, Power2, Power3
+from .moments.conditions import check_closure
+from .moments.dynamics import (
+    MomentWarning,
+    NoEquilibriumError,
+    equilibrium,
+    solve_moments,
+)
+from .moments.fields import Field, mode_growth, spatial_logistic
+from .moments.mean_fields import mean_field
+from .moments.results import Equilibrium, MomentTrajectory, Trajectory
+from .moments.state import MomentState
+from .patterns.pattern import Pattern, PatternWarning
+from .patterns.reading import read_pattern
+from .patterns.statistics import pair_correlation, ripley_k
+from .sweeps import sweep
+
+__all__ = [
+    "Bump",
+    "Envelope",
+    "Equilibrium",
+    "Exponential",
+    "Field",
+    "Fit",
+    "Gaussian",
+    "Global",
+    "GridError",
+    "Model",
+    "MomentState",
+    "MomentTrajectory",
+    "MomentWarning",
+    "NoEquilibriumError",
+    "Pattern",
+    "PatternWarning",
+    "PopulationLimitError",
+    "Power1",
+    "Power2",
+    "Power3",
+    "Radial",
+    "Runs",
+    "TopHat",
+    "Trajectory",
+    "check_closure",
+    "data_file",
+    "display",
+    "envelope",
+    "equilibrium",
+    "exact",
+    "fit_scales",
+    "maps",
+    "mean_field",
+    "mode_growth",
+    "pair_correlation",
+    "papers",
+    "read_pattern",
+    "ripley_k",
+    "simulate",
+    "solve_moments",
+    "spatial_logistic",
+    "sweep",
+]

@@ -1,0 +1,22 @@
+"""Where the chapters, their data and the student assignments are kept."""
+
+from pathlib import Path
+
+
+def course_folder() -> Path:
+    """The copy inside an installed wheel, or else the book of a checkout."""
+    package = Path(__file__).parent
+    packed = package / "_course_files"
+    return packed if packed.is_dir() else package.parent / "book"
+
+
+def data_file(name: str) -> Path:
+    """The path of one of the book's data files, such as "brambles.csv".
+
+    >>> data_file("brambles.csv").read_text().splitlines()[0]
+    'x,y,age'
+    """
+    files = {path.name: path for path in (course_folder() / "data").glob("*.csv")}
+    if name not in files:
+        raise ValueError(f"name is {name!r}; give one of {sorted(files)}.")
+    return files[name]

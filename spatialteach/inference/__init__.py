@@ -1,0 +1,1 @@
+"""Comparing an observed pattern with models."""
