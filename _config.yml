@@ -1,0 +1,51 @@
+title: Spatial population dynamics
+author: the spatialteach developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns:
+  [_build, ".*", "**/.ipynb_checkpoints", tests, README.md, CONTRIBUTING.md,
+   book/assignments, book/drafts]
+
+# The one place for the repository's address. Once it is set, every chapter gains
+# buttons for Binder and the source.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: force  # A cache would keep stale outputs after the library changes.
+  timeout: 600
+
+bibtex_bibfiles: [book/references.bib]
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+  local_extensions:
+    book_site: book/_ext
+    scoreboard: book/_ext
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    default_role: code
+    html_context: {default_mode: auto}
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [sliders.js, live.js]
+    html_theme_options: {navbar_persistent: []}
+    napoleon_use_ivar: true
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_mime_priority_overrides: [[html, application/json, null], [singlehtml, application/json, null]]
+    nb_output_stderr: warn
+    nb_render_markdown_format: myst

@@ -1,0 +1,182 @@
+"""Edit a chapter as Markdown, store it as a notebook, and look at its page.
+
+    python -m tools.chapter edit 05      the notebook -> book/drafts/05-....md
+    python -m tools.chapter store 05     the draft, if there is one -> the notebook, run
+    python -m tools.chapter preview 05   build that page alone, and take screenshots
+
+A stored notebook keeps its text outputs, for nbval to compare, but no image data.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+
+from tools.browser import chromium, visit, watched_page
+
+ROOT = Path(__file__).parent.parent
+DRAFTS = ROOT / "book" / "drafts"
+PAGES = [
+    ROOT / name for name in re.findall(r"(book/\S+)", (ROOT / "_toc.yml").read_text())
+]
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+KEPT = ("text/plain", "text/markdown", "text/latex", "application/json")
+
+
+def read_without_captions(path: Path) -> nbformat.NotebookNode:
+    notebook = jupytext.read(path)
+    notebook.cells = [
+        c for c in notebook.cells if "caption" not in c.metadata.get("tags", [])
+    ]
+    notebook.metadata = nbformat.from_dict({"kernelspec": KERNEL})
+    return notebook
+
+
+def edit(page: Path) -> None:
+    DRAFTS.mkdir(exist_ok=True)
+    draft = DRAFTS / f"{page.name}.md"
+    jupytext.write(
+        read_without_captions(page.with_suffix(".ipynb")), draft, fmt="md:myst"
+    )
+    print(draft.relative_to(ROOT))
+
+
+def add_captions(notebook: nbformat.NotebookNode) -> None:
+    """Repeat each figure's caption as a cell, since JupyterLab shows no metadata."""
+    cells = []
+    for cell in notebook.cells:
+        cells.append(cell)
+        if figure := cell.metadata.get("mystnb", {}).get("figure"):
+            text = f"({figure['name']})=\n**Figure.** {figure['caption'].strip()}"
+            tags = {"tags": ["caption", "remove-cell"]}
+            cells.append(nbformat.v4.new_markdown_cell(text, metadata=tags))
+    notebook.cells = cells
+
+
+def store(page: Path) -> None:
+    draft, stored = DRAFTS / f"{page.name}.md", page.with_suffix(".ipynb")
+    source = draft if draft.exists() else stored
+    if stored.exists() and source.stat().st_mtime < stored.stat().st_mtime:
+        raise SystemExit(
+            f"{stored.name} is newer than its draft; run edit, or delete the draft."
+        )
+    notebook, start = read_without_captions(source), time.perf_counter()
+    os.environ["TQDM_DISABLE"] = "1"
+    with tempfile.TemporaryDirectory() as folder:
+        client = NotebookClient(
+            notebook,
+            timeout=900,
+            record_timing=False,
+            store_widget_state=False,
+            coalesce_streams=True,
+            resources={"metadata": {"path": folder}},
+        )
+        try:
+            client.execute()
+        except CellExecutionError as error:
+            raise SystemExit(re.sub(r"\x1b\[[0-9;]*m", "", str(error))) from None
+    add_captions(notebook)
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        for output in cell.get("outputs", []):
+            if "data" in output:
+                output.data = {k: v for k, v in output.data.items() if k in KEPT}
+                output.metadata = {}
+            shown = output.get("data", {})
+            print(
+                output.get("text")
+                or shown.get("text/markdown")
+                or shown.get("text/plain")
+            )
+    nbformat.write(notebook, stored)
+    subprocess.run([sys.executable, "-m", "ruff", "format", "-q", stored], check=True)
+    if draft.exists():
+        draft.touch()
+    used = os.times()
+    print(
+        f"Stored {stored.name}: {time.perf_counter() - start:.0f} s, "
+        f"{used.children_user + used.children_system:.0f} s of processor time."
+    )
+    subprocess.run([sys.executable, "-m", "ruff", "check", "-q", stored])
+
+
+def preview(page: Path) -> None:
+    folder = ROOT / "_build" / "preview" / page.name
+    shutil.rmtree(folder, ignore_errors=True)
+    for name in ("_ext", "_static"):
+        shutil.copytree(ROOT / "book" / name, folder / "book" / name)
+    for name in ("_config.yml", "_toc.yml", "book/references.bib"):
+        shutil.copy(ROOT / name, folder / name)
+    for other in PAGES:  # Other pages become bare titles, so that links still resolve.
+        copy = folder / other.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        if other == page or other.name in ("glossary", "references"):
+            shutil.copy(next(other.parent.glob(f"{other.name}.*")), copy.parent)
+        elif other.parent.name == "chapters" or other.name == "solvers":
+            title = nbformat.v4.new_markdown_cell(f"# {other.name}")
+            nbformat.write(nbformat.v4.new_notebook(cells=[title]), f"{copy}.ipynb")
+        else:
+            copy.with_suffix(".md").write_text(f"# {other.name}\n")
+    config = folder / "_config.yml"
+    skipped = [f"*{other.name}*" for other in PAGES if other != page]
+    config.write_text(
+        config.read_text().replace(
+            "execute:", f"execute:\n  exclude_patterns: {skipped}"
+        )
+    )
+    build = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    subprocess.run(
+        [*build, "build", "-q", folder], stdout=subprocess.DEVNULL, check=True
+    )
+    html = folder / "_build" / "html" / page.relative_to(ROOT).with_suffix(".html")
+    photograph(html, folder)
+
+
+def photograph(html: Path, folder: Path) -> None:
+    """Save a page as a column of screenshots, with its solutions open."""
+    with chromium() as browser:
+        tab, problems = watched_page(browser, 900)
+        visit(tab, html.as_uri())
+        tab.add_style_tag(
+            content=".bd-header-article, #pst-back-to-top {display: none !important}"
+        )
+        tab.evaluate(
+            "document.querySelectorAll('.toggle-hidden')"
+            ".forEach(d => d.classList.remove('toggle-hidden'))"
+        )
+        tab.wait_for_timeout(700)
+        height = tab.evaluate("document.documentElement.scrollHeight")
+        for number, top in enumerate(range(0, height, 1900)):
+            clip = {"x": 0, "y": top, "width": 900, "height": min(2000, height - top)}
+            tab.screenshot(path=folder / f"{number:02}.png", clip=clip, full_page=True)  # type: ignore[arg-type]
+        problems += tab.locator("mjx-merror").all_inner_texts()
+    print(*problems, f"{number + 1} screenshots in {folder}", sep="\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("action", choices=["edit", "store", "preview"])
+    parser.add_argument("pages", nargs="+", help="how each page's name begins")
+    arguments = parser.parse_args()
+    for start in arguments.pages:
+        found = [page for page in PAGES if page.name.startswith(start)]
+        if len(found) != 1:
+            parser.error(f"{len(found)} pages of _toc.yml begin with {start!r}.")
+        {"edit": edit, "store": store, "preview": preview}[arguments.action](found[0])
+
+
+if __name__ == "__main__":
+    main()
