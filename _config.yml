@@ -46,6 +46,5 @@ sphinx:
     nb_execution_show_tb: true
     nb_ipywidgets_js: {}
     nb_merge_streams: true
-    nb_mime_priority_overrides: [[html, application/json, null], [singlehtml, application/json, null]]
     nb_output_stderr: warn
     nb_render_markdown_format: myst

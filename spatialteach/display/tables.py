@@ -1,10 +1,13 @@
 """Tables that read the same in Jupyter and in the book, with maths in their cells."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+
+from .sliders import BOOK_BUILD
 
 VERDICTS = ("holds", "partly", "fails", "misprint")
 
@@ -92,5 +95,7 @@ class Claims:
         return repr(_Table(["Claim", "Published", "Ours", "Verdict"], self._rows))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        record = {"paper": self.paper, "claims": self._rows}
-        return {"text/markdown": repr(self), "application/json": record}
+        bundle: dict[str, Any] = {"text/markdown": repr(self)}
+        if not os.environ.get(BOOK_BUILD):  # Sphinx has no way to show JSON.
+            bundle["application/json"] = {"paper": self.paper, "claims": self._rows}
+        return bundle
