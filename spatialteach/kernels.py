@@ -74,7 +74,7 @@ class Summary(NamedTuple):
 
     def radius_holding(self, share: float) -> float:
         """The distance within which that share of the kernel lies."""
-        index = np.searchsorted(np.cumsum(self.mass), share)
+        index = int(np.searchsorted(np.cumsum(self.mass), share))
         return float(self.radii[min(index, len(self.radii) - 1)])
 
 

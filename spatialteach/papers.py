@@ -3,7 +3,7 @@
 import numpy as np
 
 from . import _checks as check
-from .kernels import Bump, Gaussian, Kernel, TopHat
+from .kernels import Bump, Gaussian, TopHat
 from .model import Model
 
 __all__ = ["brownian_bugs", "law2003", "plants", "two_species"]
@@ -89,15 +89,11 @@ def brownian_bugs(
     if a_star != np.inf:
         a_star = check.number("a_star", a_star, positive=True)
     family_size = check.number("family_size", family_size, positive=True)
-    kernel: Kernel
-    if shape == np.inf:
-        kernel = Gaussian(a / 2)
-    else:
-        kernel = Bump(a, shape) if shape else TopHat(a)
+    named = {0: TopHat(a), np.inf: Gaussian(a / 2)}
     return Model(
         birth=1.0,
         death=death,
         crowding=np.pi * a**2 / family_size,
-        competition=kernel,
+        competition=named.get(shape) or Bump(a, shape),
         diffusivity=(a / a_star) ** 2,
     )

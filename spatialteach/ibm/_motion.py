@@ -118,6 +118,15 @@ def catch_up(plan: Plan, state: State, index: int) -> None:
 
 
 @compiled
+def bring_to(plan: Plan, state: State, time: float) -> None:
+    """Move everyone to the last moment, whatever snapshots were taken before it."""
+    tally = state.tally[0]
+    tally.time = time
+    for index in range(tally.alive if plan.diffusing else 0):
+        catch_up(plan, state, index)
+
+
+@compiled
 def release(plan: Plan, state: State, first: int, stop: int) -> None:
     """Finish the snapshots of individuals who will not be seen again."""
     for index in range(first, stop):

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import Array
 from ._events import ARRIVED, FULL, OVER_LIMIT, advance
-from ._motion import photograph, release
+from ._motion import bring_to, photograph, release
 from ._plan import Plan
 from ._state import MEMBERS_EACH, TICKETS_EACH, State, new_state, with_room
 
@@ -92,6 +92,8 @@ def run(
                 state = _make_room(state)
             report(tally["time"])
         report(time)
+        if time == snapshots[-1]:
+            bring_to(plan, state, time)
         ends.append(ends[-1] + tally["alive"])
         state = with_room(state, "sightings", ends[-1])
         photograph(plan, state, time)

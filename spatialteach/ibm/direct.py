@@ -123,7 +123,7 @@ def _birth(
     child, species = living.size[0], living.species[parent]
     living.species[child], living.family[child] = species, living.family[parent]
     chance, chances = rng.random(), rules.chances[species]
-    above = min(max(np.searchsorted(chances, chance), 1), SAMPLES - 1)
+    above = min(max(int(np.searchsorted(chances, chance)), 1), SAMPLES - 1)
     share = (chance - chances[above - 1]) / (chances[above] - chances[above - 1])
     radius = (above - 1 + share) * rules.radii[species, 1]
     place, squared = living.points[child], 0.0
@@ -193,8 +193,11 @@ def _advance(
 def _lengthened(living: Population, rows: int) -> Population:
     if len(living.points) >= rows:
         return living
-    columns = [np.resize(old, (2 * rows, *old.shape[1:])) for old in living[:4]]
-    return living._make([*columns, living.size, living.clock])
+    columns = [
+        np.concatenate([old, np.zeros((rows, *old.shape[1:]), old.dtype)])
+        for old in living[:4]
+    ]
+    return living._replace(**dict(zip(living._fields, columns)))
 
 
 def run(

@@ -137,12 +137,12 @@ def _start_at_random(
     counts = np.floor(density * side**model.dim + 0.5)
     if counts.sum() > limit:
         raise ValueError(
-            f"initial is {initial}, which puts {counts.sum():,.0f} individuals in an "
+            f"initial is {initial!r}, which puts {counts.sum():,.0f} individuals in an "
             f"arena of side {side:g}; lower it, or raise max_population={limit:,}."
         )
     if np.any((density > 0) & (counts == 0)):
         warnings.warn(
-            f"initial is {initial}, a density, which rounds to no individuals in an "
+            f"initial is {initial!r}, a density, which rounds to no individuals in an "
             f"arena of side {side:g}.",
             stacklevel=3,
         )
@@ -178,7 +178,7 @@ def _warn_of_lost_competition(model: Model, side: float) -> None:
             )
 
 
-def _share_outside(half_side: np.ndarray, dim: int) -> np.ndarray:
+def _share_outside(half_side: check.Array, dim: int) -> check.Array:
     """The share of a unit sphere outside a centred cube, for each `half_side`."""
     if dim == 1:
         return (half_side < 1).astype(float)

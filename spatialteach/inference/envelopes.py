@@ -156,4 +156,5 @@ def envelope(
     label = "Ripley's $K(r)$"
     if statistic is pair_correlation:
         radii, label = (radii[:-1] + radii[1:]) / 2, "pair correlation $g(r)$"
-    return Envelope(model, seed, *map(check.frozen, (radii, observed, curves)), label)
+    radii, observed, curves = map(check.frozen, (radii, observed, curves))
+    return Envelope(model, seed, radii, observed, curves, label)

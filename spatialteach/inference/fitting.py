@@ -259,5 +259,5 @@ def fit_scales(
         observed,
         check.frozen(fitted),
         check.frozen(np.exp(np.reshape(refits, (-1, 3)))),
-        (abs(best - search.bounds) < 0.05).any(axis=0),
+        abs(best - search.bounds).min(axis=0) < 0.05,
     )

@@ -130,7 +130,7 @@ def _average(table: Table, law: Law, x: float) -> float:
     if law.clumping:
         p -= np.log(mean + law.clumping)
         q = -law.clumping * np.log1p(mean / law.clumping)
-    peak = min(np.searchsorted(table.nodes, mean), len(table.nodes) - 1)
+    peak = min(int(np.searchsorted(table.nodes, mean)), len(table.nodes) - 1)
     total = mass = 0.0
     # Walk away from the peak both ways, until all that is left cannot matter. The
     # negative binomial peaks below its mean, so it is followed right down to zero.

@@ -114,7 +114,9 @@ def bifurcation(
     density = np.array([iterate(f, start, generations)[discard:] for f in maps])
     density[np.isnan(density[:, -1])] = np.nan
     kept = np.arange(discard, generations + 1)
-    return Bifurcation(*map(check.frozen, (values, kept, density)), maps)
+    return Bifurcation(
+        check.frozen(values), check.frozen(kept), check.frozen(density), maps
+    )
 
 
 def first_doubling(
@@ -134,7 +136,8 @@ def first_doubling(
         points = fixed_points(_member(family, r), highest)
         return points[-1].slope + 1 if points else np.nan
 
-    tried = np.linspace(*check.increasing("(low, high)", [low, high]), 25).tolist()
+    check.increasing("(low, high)", [low, high])
+    tried = np.linspace(low, high, 25).tolist()
     before = margin(tried[0])
     for left, right in zip(tried, tried[1:]):
         after = margin(right)

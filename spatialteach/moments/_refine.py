@@ -65,7 +65,8 @@ class Problem:
         nodes, weights = grid.locate(fine.r)
         amounts = self.mesh.interpolate(self.excess, fine.r) * fine.volume
         total = np.zeros((*self.excess.shape[:2], len(grid.r)))
-        np.add.at(total, (..., nodes), amounts[..., None] * weights)
+        for pair in np.ndindex(total.shape[:2]):
+            np.add.at(total[pair], nodes, amounts[pair][:, None] * weights)
         return total / grid.volume
 
     def refine(self, solve: Solve, *, doublings: int, restart: bool = False) -> Path:

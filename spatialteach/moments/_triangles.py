@@ -39,7 +39,7 @@ class Triangles:
             within = np.searchsorted(
                 mesh.edges, summary(kernel, mesh.dim).radius_holding(1 - 1e-6)
             )
-            near = mesh.r < mesh.edges[min(within, len(mesh.edges) - 1)]
+            near = mesh.r < mesh.edges[min(int(within), len(mesh.edges) - 1)]
             mass = (mesh.volume * kernel(mesh.r, mesh.dim))[near]
             to_k, mass = mesh.r[near][mass > 0], mass[mass > 0] / mass.sum()
         cosines, shares = _directions(mesh.dim, angles)

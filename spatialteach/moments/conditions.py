@@ -10,7 +10,7 @@ from .. import papers
 from .._checks import Array
 from ._grid import GridError
 from .closures import Closure, check_callable
-from .dynamics import MomentWarning, NoEquilibriumError, equilibrium, solve_moments
+from .dynamics import MomentWarning, solve_moments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -109,10 +109,7 @@ def _growth_equalises(closure: Closure) -> Verdict:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", MomentWarning)
             model = papers.plants(s_m=0.06, s_w=0.06)
-            try:
-                rest = equilibrium(model, closure)
-            except NoEquilibriumError:  # Then start from where it has got to.
-                rest = solve_moments(model, 200, [50], closure).state()  # type: ignore[assignment]
+            rest = solve_moments(model, 200, [200], closure).state()
             start = rest.relabel(0.28 * rest.density, segregation=0.5)
             path = solve_moments(start.model, start, [0, 1, 59, 60], closure)
     except (ValueError, GridError) as error:

@@ -210,7 +210,7 @@ def _warn(closure: Closure, problem: str) -> None:
 
 def _first_negative(model: Model, closure: Closure, path: Path) -> int | None:
     """The first step of a path at which the closure is negative."""
-    suspect = path.density.any(axis=1)
+    suspect = path.density.max(axis=1) > 0
     if is_built_in(closure):
         # Being linear in each g, it is least at a corner of the range of g.
         flat = 1 + np.nan_to_num(path.excess).reshape(len(suspect), -1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -194,7 +195,7 @@ class MomentState:
         size = np.nan_to_num(abs(self._excess)).max(axis=(0, 1))
         visible = self._mesh.r[size >= 0.01 * min(size.max(), 1)]
         r = np.linspace(0, 1.3 * visible[-1], 301)[1:]
-        pairs = zip(*np.triu_indices(self.model.n_species))
+        pairs = combinations_with_replacement(range(self.model.n_species), 2)
         named = {f"{i} with {j}": self.pair_correlation(r, (i, j)) for i, j in pairs}
         return _plots.correlations(ax, r, named, style)
 

@@ -72,9 +72,10 @@ def choose_columns(
         coordinates = _usual_coordinates(names)
         if dim == 3 and "z" in map(plain, names):
             coordinates.append("z")
-    elif isinstance(coordinates, str | int):
-        coordinates = [coordinates]
-    axes = [_find(names, wanted, "coordinates") for wanted in coordinates]
+        spelt = [plain(name) for name in names]
+    else:
+        spelt = list(names)
+    axes = [_find(spelt, wanted, "coordinates") for wanted in coordinates]
     if len(set(axes)) != len(axes) or not 1 <= len(axes) <= 3:
         raise ValueError(
             f"coordinates is {coordinates!r}; give one to three different columns."

@@ -3,7 +3,7 @@
 import contextlib
 from collections import Counter
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from ._columns import names_a_coordinate, plain
@@ -43,10 +43,10 @@ def find_layout(rows: list[Row], wanted: list[str], axes: int) -> Layout | None:
         for cells in table
     ]
     for index, columns in enumerate(named):
-        # A title may speak of x and y, but then the real header follows it.
-        if len(columns) >= need and not any(
-            len(c) >= need for c in named[index + 1 : index + 6]
-        ):
+        # A title may speak of x and y, but then the real header comes before any data.
+        later = range(index + 1, len(table))
+        titles = takewhile(lambda row: sum(numbers[row]) < need, later)
+        if len(columns) >= need and not any(len(named[row]) >= need for row in titles):
             below = [
                 sum(row[column] for column in columns if column < len(row)) >= need
                 for row in numbers[index + 1 :]

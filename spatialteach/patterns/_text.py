@@ -68,7 +68,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
             f"encoding is {encoding!r}; give one such as 'cp1250'."
         ) from None
     if "\0" in text:
-        raise ValueError("it is not a text file or a workbook; save it as CSV or xlsx.")
+        row = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"row {row} holds a NUL byte, so it is not plain text; save it as CSV or xlsx."
+        )
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
     if text.count("\n") > MOST_ROWS + 100:
         raise too_large(f"{text.count(chr(10)):,} rows")

@@ -175,7 +175,8 @@ def _unnamed(
     data: list[Row], width: int, coordinates: Any, species: Any, axes: int
 ) -> tuple[Any, Any]:
     """With no header, take columns by their content if there is no choice."""
-    numeric, text = [], []
+    numeric: list[int] = []
+    text: list[int] = []
     for index in range(width):
         cells = [row[index] for _, row in data if index < len(row)]
         cells = [cell for cell in cells if cell.casefold() not in MISSING]
@@ -254,6 +255,8 @@ def _screen(
 ) -> tuple[Array, Array]:
     """Which points to keep, and their window; all that is amiss goes in the notes."""
     keep = ~np.isnan(points).any(axis=1)
+    if not len(points):
+        notes.append("There are no rows below the header.")
     if not keep.all():
         notes.append(f"{_some(numbers[~keep])} left out, for a missing coordinate.")
     if bounds is None:

@@ -1,0 +1,64 @@
+"""The `spatialteach` command."""
+
+import argparse
+import importlib.util
+import os
+import shlex
+from pathlib import Path
+
+from ._course import course_folder
+
+# What a student is given, and the folder in which it is put.
+_HANDED_OUT = {
+    "chapters": "chapters",
+    "data": "data",
+    "assignments/release": "assignments",
+}
+
+
+def _copy_notebooks(target: Path) -> tuple[int, list[Path]]:
+    """Copy whatever is missing. Return how many files that was, and those that differ."""
+    copied, changed = 0, []
+    for source, name in _HANDED_OUT.items():
+        folder = course_folder() / source
+        for original in sorted(folder.rglob("*.*")):
+            relative = original.relative_to(folder)
+            if any(part.startswith(".") for part in relative.parts):
+                continue
+            copy, content = target / name / relative, original.read_bytes()
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                with copy.open("xb") as file:  # Fails rather than overwrite.
+                    file.write(content)
+                copied += 1
+            except FileExistsError:
+                if not copy.is_file() or copy.read_bytes() != content:
+                    changed.append(copy)
+    return copied, changed
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command."""
+    parser = argparse.ArgumentParser(prog="spatialteach")
+    commands = parser.add_subparsers(required=True, dest="command")
+    about = "copy the chapters, their data and the assignments into a folder"
+    notebooks = commands.add_parser("notebooks", help=about, description=about)
+    notebooks.add_argument("folder", metavar="DIR", type=Path, help="made if need be")
+    target = parser.parse_args(arguments).folder.expanduser()
+    try:
+        copied, changed = _copy_notebooks(target)
+    except OSError as error:
+        parser.exit(1, f"Cannot write {error.filename}: {error.strerror}.\n")
+    print(f"Copied {copied} files into {target}.")
+    if changed:
+        print("These differ from the originals, and were left as they are:")
+        print(*(f"  {path}" for path in changed), sep="\n")
+        print("For a fresh copy of one, rename it and run this again.")
+    if importlib.util.find_spec("jupyterlab") is None:
+        print("JupyterLab is missing: install spatialteach with its [notebooks] extra.")
+    quoted = f'"{target}"' if os.name == "nt" else shlex.quote(str(target))
+    print(f"Open them with:\n  jupyter lab {quoted}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+import json
+import re
+
+import pandas as pd
+import pytest
+from matplotlib import pyplot as plt
+
+from spatialteach.display import Claims, Slider, slider_figure, table
+from spatialteach.display.sliders import BOOK_BUILD
+
+
+def line(slope, kind="-"):
+    if slope == 1.5:
+        raise ValueError("Not at this slope")
+    figure, ax = plt.subplots(figsize=(1, 1))
+    ax.plot([0, 1], [0, slope], kind)
+    ax.set_ylim(0, 3)
+    return figure
+
+
+def test_under_a_kernel_the_slider_is_live_between_its_stops(monkeypatch):
+    monkeypatch.delenv(BOOK_BUILD, raising=False)
+    shown = slider_figure(line, alt="A line", slope=Slider("slope", [1.0, 2.0]))
+    slider, image, problem = shown.widget.children
+    before = bytes(image.value)
+    slider.value = 1.37
+    assert bytes(image.value) != before
+    slider.value = 1.5
+    assert "Not at this slope" in problem.value
+    assert plt.get_fignums() == []
+
+
+def test_in_the_book_every_frame_is_drawn_in_advance(monkeypatch):
+    monkeypatch.setenv(BOOK_BUILD, "1")
+    sliders = {
+        "slope": Slider("a < b", [1, 2, 3], value=2),
+        "kind": Slider("kind", ["-", ":"]),
+    }
+    html = slider_figure(line, alt="A line", **sliders)._repr_mimebundle_()["text/html"]
+    frames = json.loads(re.search(r'json">(.*)</script>', html)[1])
+    assert len(set(frames)) == 6
+    assert f'alt="A line" src="data:image/webp;base64,{frames[2]}"' in html
+    assert "a &lt; b" in html
+
+
+def test_a_mistake_in_draw_fails_the_cell():
+    with pytest.raises(ValueError, match="Not at this slope"):
+        slider_figure(line, alt="A line", slope=Slider("slope", [1.5, 2]))
+
+
+def test_a_claim_that_is_not_borne_out_fails():
+    with pytest.raises(AssertionError, match="not borne out: Grows"):
+        Claims("law2003").add(
+            "Grows", published="1", ours="0", verdict="holds", check=[True, False]
+        )
+
+
+def test_a_table_shows_a_named_index_and_keeps_bars_in_their_cells():
+    frame = pd.DataFrame({"v": [0.12345]}, pd.Index(["a|b"], name="k"))
+    assert repr(table(frame, ".2f")).splitlines()[::2] == [
+        "| k | v |",
+        "| a&#124;b | 0.12 |",
+    ]

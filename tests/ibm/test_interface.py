@@ -1,0 +1,202 @@
+import _thread
+import threading
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as some
+from support import UNIT
+
+import spatialteach as st
+from spatialteach import _parallel, papers
+from spatialteach.ibm import _plan, _random
+
+PLANTS = papers.law2003("d")
+MODELS = [PLANTS, papers.brownian_bugs(16, family_size=5), papers.two_species()]
+
+
+def test_the_generator_is_numpys_sfc64():
+    seed = np.random.SeedSequence(7)
+    stream, draw = _random.new_stream(seed), numba.njit(lambda s: _random.uniform(s))
+    ours = [draw(stream) for _ in range(100)]
+    assert ours == np.random.Generator(np.random.SFC64(seed)).random(100).tolist()
+
+
+@given(
+    some.lists(some.floats(0, 10), min_size=1, max_size=30).filter(
+        lambda w: sum(w) > 1e-3
+    )
+)
+def test_an_alias_table_keeps_its_weights(weights):
+    table = _random.alias_table(np.array(weights))
+    shares = np.column_stack([table["keep"], 1 - table["keep"]]).ravel()
+    chances = np.bincount(table["choices"].ravel(), shares, len(table)) / len(table)
+    assert chances == pytest.approx(np.array(weights) / sum(weights), abs=1e-12)
+
+
+@pytest.mark.parametrize("a_star", [4, 16, 64])
+def test_cells_allow_for_the_stated_drift(a_star):
+    model = papers.brownian_bugs(a_star)
+    across, drift, interval = _plan._choose_cells(model, 4.0, 640)
+    assert across > 1
+    assert drift / np.sqrt(4 * model.diffusivity * interval) == pytest.approx(7.5)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_one_seed_gives_one_result(model):
+    base = st.simulate(model, 50, [3, 10], replicates=4, seed=1, workers=1)
+    other = st.simulate(
+        model,
+        50,
+        np.arange(41) / 4,
+        replicates=6,
+        seed=1,
+        workers=3,
+        snapshots=[0, 1, 2.2],
+    )
+    assert np.array_equal(base.counts, other.counts[:4, [12, 40]])
+    assert np.array_equal(base.events, other.events[:4])
+    assert np.array_equal(base.families(3), other.families(3))
+    longer = st.simulate(model, 50, [3, 10, 12], replicates=4, seed=1)
+    assert np.array_equal(base.counts, longer.counts[:, :2])
+    assert len(set(other.events)) > 1
+    assert st.simulate(model, 50, [3, 10], seed=2).events[0] != base.events[0]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_snapshots_leave_the_last_pattern_alone(model):
+    base = st.simulate(model, 50, [10], seed=1)
+    other = st.simulate(model, 50, [5, 10], seed=1, snapshots=[1, 9.99])
+    assert np.array_equal(base.pattern().points, other.pattern().points)
+
+
+def test_a_drawn_seed_is_recorded():
+    runs = st.simulate(PLANTS, 50, [10])
+    again = st.simulate(PLANTS, 50, [10], seed=runs.seed)
+    assert np.array_equal(runs.pattern().points, again.pattern().points)
+
+
+@pytest.mark.parametrize("method", ["thinning", "direct"])
+@pytest.mark.parametrize("initial", [0, 10])
+def test_extinction_is_an_ordinary_outcome(method, initial):
+    runs = st.simulate(
+        PLANTS.replace(death=5), initial, [0, 50, 60], seed=1, method=method
+    )
+    assert runs.counts.tolist() == [[initial, 0, 0]]
+    assert runs.pattern().points.shape == (0, 2)
+
+
+def test_a_pattern_keeps_its_window_and_names():
+    window = ((500_000, 500_002), (10, 12))
+    start = st.Pattern([[500_002, 10], [500_001, 11]], window, ["oak", "ash"])
+    runs = st.simulate(st.Model([0, 0], [50, 0]), start, [0, 1], seed=1)
+    assert runs.density.tolist() == [[[0.25, 0.25], [0, 0.25]]]
+    assert runs.pattern().to_frame().values.tolist() == [[500_002, 10, "oak"]]
+
+
+def test_results_are_tidy_and_read_only():
+    runs = st.simulate(
+        papers.two_species(), [30, 10], [0, 2], side=2, replicates=3, seed=1
+    )
+    table = runs.to_frame().set_index(["replicate", "time", "species"])
+    assert table.loc[(2, 2.0, 1), "count"] == runs.counts[2, 1, 1]
+    assert table.loc[(0, 0.0, 0), "density"] == 30
+    assert runs.plot().lines[1].get_ydata().tolist() == runs.mean[:, 1].tolist()
+    assert runs.plot_phase().lines[0].get_xydata().tolist() == runs.mean.tolist()
+    with pytest.raises(ValueError, match="read-only"):
+        runs.counts[0] = 0
+    with pytest.raises(ValueError, match="snapshots"):
+        runs.pattern(time=0)
+
+
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        ({"times": [0, 2, 1]}, "times has 1 after 2"),
+        ({"times": [-1, 2]}, "times holds -1"),
+        ({"times": []}, "times is"),
+        ({"times": [0, np.inf]}, "times holds inf"),
+        ({"initial": -3}, "initial holds -3"),
+        ({"initial": [1, 2]}, "1 species"),
+        ({"initial": 1e12}, "max_population"),
+        ({"initial": st.Pattern([0.5], (0, 1))}, "1 dimensions"),
+        ({"initial": st.Pattern([], ((0, 1), (0, 2)))}, "window"),
+        ({"initial": st.Pattern([], UNIT), "side": 2}, "side 2"),
+        ({"side": 0}, "side is 0"),
+        ({"replicates": 0}, "replicates is 0"),
+        ({"replicates": 2.5}, "replicates is 2.5"),
+        ({"workers": 0}, "workers is 0"),
+        ({"seed": -1}, "seed is -1"),
+        ({"snapshots": [5]}, "snapshots holds 5"),
+        ({"method": "euler"}, "method is 'euler'"),
+        ({"model": MODELS[1], "method": "direct"}, "diffusivity"),
+        ({"model": "plants"}, "model is 'plants'"),
+    ],
+)
+def test_bad_arguments_are_refused_by_name(changes, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        st.simulate(**{"model": PLANTS, "initial": 20, "times": [1], **changes})
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_a_kernel_that_loses_over_one_percent_is_warned_of(dim):
+    from scipy.stats import norm
+
+    def losing(share):
+        scale = 0.5 / norm.ppf((1 + (1 - share) ** (1 / dim)) / 2)
+        return st.Model(1, 0, 0.1, st.Gaussian(scale), dim=dim)
+
+    with pytest.warns(UserWarning, match=r"1\.2% of the competition kernel"):
+        st.simulate(losing(0.012), 5, [0])
+    with np.testing.assert_no_warnings():
+        st.simulate(losing(0.009), 5, [0])
+
+
+@pytest.mark.parametrize("method", ["thinning", "direct"])
+def test_runaway_growth_stops_at_the_limit(method):
+    with pytest.raises(st.PopulationLimitError, match="max_population=3,000"):
+        st.simulate(
+            st.Model(1), 10, [1e3], replicates=3, max_population=3000, method=method
+        )
+
+
+def test_runaway_growth_stops_by_default():
+    with pytest.raises(st.PopulationLimitError, match="2,000,000"):
+        st.simulate(st.Model(1), 10, [1e3])
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_interrupt_stops_endless_runs_and_their_threads(workers, monkeypatch):
+    report, once, ended = (
+        _parallel._Watch.report,
+        threading.Lock(),
+        threading.Semaphore(0),
+    )
+
+    def interrupt_when_running(watch, index, share):
+        if once.acquire(blocking=False):
+            _thread.interrupt_main()
+        try:
+            report(watch, index, share)
+        except _parallel._Stopped:
+            ended.release()
+            raise
+
+    monkeypatch.setattr(_parallel._Watch, "report", interrupt_when_running)
+    with pytest.raises(KeyboardInterrupt):
+        st.simulate(papers.law2003("a"), 200, [1e12], replicates=2, workers=workers)
+    assert workers == 1 or ended.acquire(timeout=60)
+
+
+def test_progress_advances_within_a_single_run(monkeypatch):
+    updates = []
+
+    class Bar:
+        def __init__(self, **options):
+            self.update, self.close = updates.append, lambda: None
+
+    monkeypatch.setattr(_parallel, "tqdm", Bar)
+    st.simulate(papers.law2003("a"), 200, [4000], seed=1)
+    assert sum(updates) == pytest.approx(1)
+    assert sum(update > 0 for update in updates) > 2
