@@ -52,9 +52,9 @@ def find_layout(rows: list[Row], wanted: list[str], axes: int) -> Layout | None:
                 for row in numbers[index + 1 :]
             ]
             share = sum(below) / len(below) if below else 0.0
-            header = _heading(table[index])
-            if share or len(columns) >= len(header) - 2:
-                return Layout((True, share), header, index + 1, len(header))
+            heading = _heading(table[index])
+            if share or len(columns) >= len(heading) - 2:
+                return Layout((True, share), heading, index + 1, len(heading))
 
     widths = Counter(len(row) for row in numbers if sum(row) >= need)
     if not widths:

@@ -1,6 +1,5 @@
 """Count pairs of points by distance, using cells so that far pairs are never seen."""
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -20,25 +19,27 @@ class _Grid(NamedTuple):
 
 class _Rule(NamedTuple):
     sides: Array
+    across: tuple[int, ...]
     periodic: bool
     radii: Array
     guide: Array  # For each even band of distance, the first radius not below it.
     same: bool
 
 
-def _cells_across(sides: Array, reach: float, count: int) -> Array:
+def _cells_across(sides: Array, reach: float, count: int) -> tuple[int, ...]:
     """Cells at least `reach` wide, and not many more of them than points."""
     width = max(reach * (1 + 1e-9), (sides.prod() / (2 * count)) ** (1 / len(sides)))
-    across = np.clip(sides // width, 1, 2 * count).astype(int)
-    return np.pad(across, (0, 3 - len(sides)), constant_values=1)
+    across = [min(max(int(side // width), 1), 2 * count) for side in sides.tolist()]
+    return (*across, 1, 1)[:3]
 
 
-def _sort(points: Array, sides: Array, across: Array) -> _Grid:
-    points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
-    place = np.minimum((points * (across / sides)).astype(int), across - 1)
-    cell = np.ravel_multi_index(tuple(place.T), tuple(across))
-    counts = np.bincount(cell, minlength=across.prod())
-    return _Grid(points[np.argsort(cell)], np.concatenate([[0], counts.cumsum()]))
+def _sort(points: Array, rule: _Rule) -> _Grid:
+    padded, across = np.zeros((len(points), 3)), np.array(rule.across)
+    padded[:, : points.shape[1]] = points
+    place = np.minimum((padded * (across / rule.sides)).astype(int), across - 1)
+    cell = np.ravel_multi_index(tuple(place.T), rule.across)
+    counts = np.bincount(cell + 1, minlength=across.prod() + 1)
+    return _Grid(padded[np.argsort(cell)], counts.cumsum())
 
 
 @step
@@ -63,26 +64,33 @@ def _count_near(rule: _Rule, point: Array, others: Array, totals: Array) -> None
             totals[index] += 1 / overlap
 
 
+@step
+def _beside(place: int, across: int, periodic: bool) -> range:
+    """A cell and its neighbours along one axis, each once even on a tiny torus."""
+    if periodic:
+        return range(place - 1, place - 1 + min(across, 3))
+    return range(max(place - 1, 0), min(place + 2, across))
+
+
 @compiled
-def _count(
-    rule: _Rule,
-    first: _Grid,
-    second: _Grid,
-    partner: Array,
-    start: int,
-    totals: Array,
-) -> int:
-    """Add the pairs between each cell and its partner; return where it paused."""
-    cell, effort = np.searchsorted(first.starts, start, "right") - 1, 0
+def _count(rule: _Rule, first: _Grid, second: _Grid, start: int, totals: Array) -> int:
+    """Add the pairs of each point from `start` on, and return where it paused."""
+    nx, ny, nz = rule.across
+    cell = effort = 0
     for index in range(start, len(first.points)):
         while index >= first.starts[cell + 1]:
             cell += 1
-        if partner[cell] >= 0:
-            low, high = second.starts[partner[cell]], second.starts[partner[cell] + 1]
-            if rule.same:  # Each pair once, from its earlier member.
-                low = max(low, index + 1)
-            _count_near(rule, first.points[index], second.points[low:high], totals)
-            effort += max(high - low, 0)
+        for x in _beside(cell // (ny * nz), nx, rule.periodic):
+            for y in _beside(cell // nz % ny, ny, rule.periodic):
+                for z in _beside(cell % nz, nz, rule.periodic):
+                    near = (x % nx * ny + y % ny) * nz + z % nz
+                    low, high = second.starts[near], second.starts[near + 1]
+                    if rule.same:  # Each pair once, from its earlier member.
+                        low = max(low, index + 1)
+                    _count_near(
+                        rule, first.points[index], second.points[low:high], totals
+                    )
+                    effort += max(high - low, 0)
         if effort > 20_000_000:  # Let Python hear an interrupt.
             return index + 1
     return len(first.points)
@@ -96,30 +104,20 @@ def weighted_pairs(
     With `second` None they are pairs within `first`. Unless the window is periodic,
     each pair has its translation edge weight.
     """
-    across = _cells_across(sides, radii[-1], len(first))
-    sides = np.pad(sides, (0, 3 - len(sides)), constant_values=1.0)
-    bands = radii[-1] * (np.arange(_GUIDE + 1) - 0.5) / _GUIDE
-    rule = _Rule(sides, periodic, radii, np.searchsorted(radii, bands), second is None)
-    one = _sort(first, sides, across)
-    other = one if second is None else _sort(second, sides, across)
-    totals = np.zeros(len(radii))
-    # Round a torus of one or two cells, a step left is a step right: take it once.
-    steps = [(0, 1, -1)[: n if periodic else 2 * n - 1] for n in across]
-    for offset in itertools.product(*steps):
-        partner = _partners(across, offset, periodic)
-        done = 0
-        while done < len(first):
-            done = _count(rule, one, other, partner, done, totals)
+    rule = _Rule(
+        np.array([*sides, 1.0, 1.0][:3]),
+        _cells_across(sides, radii[-1], len(first)),
+        periodic,
+        radii,
+        np.searchsorted(radii, radii[-1] * (np.arange(_GUIDE + 1) - 0.5) / _GUIDE),
+        second is None,
+    )
+    one = _sort(first, rule)
+    other = one if second is None else _sort(second, rule)
+    totals, done = np.zeros(len(radii)), 0
+    while done < len(first):
+        done = _count(rule, one, other, done, totals)
     return totals.cumsum() * (2 if second is None else 1)
-
-
-def _partners(across: Array, offset: tuple[int, ...], periodic: bool) -> Array:
-    """The cell at an offset from each cell, or -1 if that is outside the window."""
-    numbers = np.arange(across.prod()).reshape(across)
-    padded = np.pad(numbers, 1, "wrap") if periodic else np.pad(numbers + 1, 1) - 1
-    return padded[
-        tuple(slice(1 + o, 1 + o + n) for o, n in zip(offset, across))
-    ].ravel()
 
 
 def neighbour_counts(

@@ -209,7 +209,7 @@ def checked_window(window: Any) -> Array:
 
 def outside(points: Array, bounds: Array) -> Array:
     """Which points lie strictly outside a window."""
-    return ((points < bounds[:, 0]) | (points > bounds[:, 1])).any(axis=1)
+    return ((points < bounds[:, 0]) | (points > bounds[:, 1])).sum(axis=1) > 0
 
 
 def bounding_box(points: Array) -> Array:

@@ -280,6 +280,6 @@ def _screen(
 
 
 def _some(numbers: Any) -> str:
-    """ "3 rows (2, 7, 9)", with the list cut short if it is long."""
+    """Such as "3 rows (2, 7, 9)", with the list cut short if it is long."""
     listed = ", ".join(map(str, numbers[:5])) + (", ..." if len(numbers) > 5 else "")
     return f"{len(numbers)} row{'s' * (len(numbers) > 1)} ({listed})"

@@ -31,6 +31,7 @@ def ripley_k(
     pattern
         A pattern, or a list of them. A list is pooled as a sample of one process:
         the mean density of pairs is divided by the square of the mean density.
+        (So random patterns that all have exactly n points give 1 - 1/n of πr².)
     r
         Distances, below the window's shortest side (at most half of it on a torus).
     between
