@@ -87,7 +87,7 @@ class Bifurcation:
 def _member(family: Family, r: float) -> Map:
     function = family(r) if callable(family) else None
     check_map("What family(r) returns", function)
-    return function  # type: ignore[return-value]
+    return function
 
 
 def bifurcation(

@@ -1,6 +1,7 @@
 """What one map does: its orbits, fixed points and Lyapunov exponent."""
 
 import contextlib
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,7 +13,7 @@ from .._checks import Array
 from .._results import tidy
 from ..display import _plots
 from .averaging import RUNAWAY, Averaged
-from .families import Map, check_map, evaluate, slope
+from .families import Map, Ricker, check_map, evaluate, slope
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,6 +107,13 @@ def iterate(function: Map, initial: float, generations: int) -> Array:
                 x[generation] = density = float(function(density))
                 if not 0 <= density <= RUNAWAY:
                     break
+    if isinstance(function, Ricker) and initial > 0 and (x < 1e-300).any():
+        # A crash can be too deep for a float, yet the population does come back.
+        first = max(int(np.argmax(x < 1e-300)), 1)
+        log = math.log(x[first - 1])
+        for generation in range(first, generations + 1):
+            log += function.r * (1 - x[generation - 1])
+            x[generation] = math.exp(min(log, 700))
     x[1:][~((x[1:] >= 0) & (x[1:] <= RUNAWAY))] = np.nan
     return x
 

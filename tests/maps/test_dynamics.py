@@ -39,6 +39,12 @@ def test_a_compiled_orbit_is_the_map_applied_in_turn():
     assert x[1:] == pytest.approx(averaged(Ricker(7))(x[:-1]), rel=1e-9)
 
 
+def test_a_ricker_crash_too_deep_for_a_float_is_not_extinction():
+    x = maps.orbit(Ricker(9), 1 / 9, 400).density
+    # The logarithm falls by about 9 x[1], then climbs by 9 a generation.
+    assert x[2] == 0 and np.argmax(x[2:] > 1e-3) == pytest.approx(x[1], abs=4)
+
+
 def test_lyapunov_exponents():
     assert maps.lyapunov(Ricker(1.5)) == pytest.approx(np.log(0.5))
     assert maps.lyapunov(lambda x: 4 * x * (1 - x)) == pytest.approx(
