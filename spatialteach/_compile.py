@@ -23,6 +23,5 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a step of a larger loop, to be merged into its caller."""
-    return numba.njit(
-        forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS
-    )(function)
+    merged = ("forceinline", "no_cpython_wrapper", "no_cfunc_wrapper")
+    return numba.njit(**(_OPTIONS | dict.fromkeys(merged, True)))(function)
