@@ -4,7 +4,7 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns:
   [_build, ".*", "**/.ipynb_checkpoints", tests, README.md, CONTRIBUTING.md,
-   book/assignments, book/drafts]
+   book/assignments, book/drafts, book/appendices/benchmark-table.md]
 
 # The one place for the repository's address. Once it is set, every chapter gains
 # buttons for Binder and the source.
