@@ -171,7 +171,9 @@ def fit_scales(
 
     A snapshot has no clock, so it cannot give the birth and death rates. Their ratio,
     like the kernels' shapes, is taken from `model`, and the answer depends on it.
-    Clumping that is caused by soil or history will be read as short dispersal.
+    Clumping that is caused by soil or history will be read as short dispersal. The
+    search is local, from the best of 18 guesses, so a model that suits the pattern
+    badly may have other, better fits; test the result with `envelope`.
 
     Parameters
     ----------

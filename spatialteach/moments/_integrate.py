@@ -47,6 +47,12 @@ def integrate(
         return change
 
     def jacobian(state: Array, time: float) -> Array:
+        if state[n:].min() < -1e3 * max(equations.typical_density, density.max()):
+            raise GridError(
+                f"By time {time:.3g} the closure has driven the density of pairs far "
+                "below zero, and the solution is running away. Stop earlier, or try "
+                "another closure."
+            )
         nudge = 1e-7 * (abs(state) + 1e4 * atol)
         rates = equations.rates(np.vstack([state, state + np.diag(nudge)]))
         return ((rates[1:] - rates[0]) / nudge[:, None]).T

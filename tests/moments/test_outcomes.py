@@ -32,6 +32,12 @@ def test_a_negative_closure_is_reported():
     assert st.solve_moments(model, 20, range(40), st.Power3()).negative_from is None
 
 
+def test_a_solution_that_runs_away_below_zero_is_given_up():
+    start = st.equilibrium(papers.plants(s_m=0.06, s_w=0.06), st.Power1()).relabel(50)
+    with pytest.raises(st.GridError, match="far below zero"):
+        st.solve_moments(start.model, start, [1000], st.Power1())
+
+
 def test_extinction_is_said_plainly():
     with pytest.warns(st.MomentWarning, match="collapses"):
         rest = st.equilibrium(papers.law2003("e"))
