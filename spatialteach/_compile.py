@@ -24,4 +24,5 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a step of a larger loop, to be merged into its caller."""
     merged = ("forceinline", "no_cpython_wrapper", "no_cfunc_wrapper")
-    return numba.njit(**(_OPTIONS | dict.fromkeys(merged, True)))(function)
+    options: dict[str, Any] = _OPTIONS | dict.fromkeys(merged, True)
+    return numba.njit(**options)(function)

@@ -37,13 +37,12 @@ def _number(plan: Plan, x: int, y: int, z: int) -> int:
 def cell_beside(plan: Plan, ticket: Any, offset: Any) -> int:
     """The cell at a (never negative) offset from a ticket's, round the torus."""
     across = plan.cells_across
-    x, y, z = ticket.x + offset.x, ticket.y + offset.y, ticket.z + offset.z
-    return _number(
-        plan,
-        x - across * (x >= across),
-        y - across * (y >= across),
-        z - across * (z >= across),
-    )
+    x, y = ticket.x + offset.x, ticket.y + offset.y
+    number = _number(plan, x - across * (x >= across), y - across * (y >= across), 0)
+    if plan.dim == 3:
+        z = ticket.z + offset.z
+        number += _number(plan, 0, 0, z - across * (z >= across))
+    return number
 
 
 @step

@@ -65,7 +65,9 @@ def _propose_nearby_duel(plan: Plan, state: State, spot: float) -> bool:
     tally = state.tally[0]
     index = min(int(spot), tally.tickets - 1)
     ticket = state.tickets[at(index)]
-    duel = ticket.first + int((spot - index) * tally.ticket_size)
+    duel = ticket.first
+    if tally.ticket_size > 1:
+        duel += int((spot - index) * tally.ticket_size)
     rank = duel >> 1
     offset = plan.offsets[choose(plan.offset_alias, state.stream)]
     away = state.cells[at(cell_beside(plan, ticket, offset))]

@@ -94,6 +94,9 @@ def run(
         report(time)
         if time == snapshots[-1]:
             bring_to(plan, state, time)
+            # The cells are finished with, and a large run needs their memory now.
+            spent = ("cells", "members", "tickets")
+            state = state._replace(**{n: getattr(state, n)[:0].copy() for n in spent})
         ends.append(ends[-1] + tally["alive"])
         state = with_room(state, "sightings", ends[-1])
         photograph(plan, state, time)

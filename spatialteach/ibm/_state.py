@@ -71,6 +71,14 @@ class State(NamedTuple):
     camera_stream: Array  # For snapshots, which must leave the main stream alone.
 
 
+def _apart(small: Array) -> Array:
+    """A copy that shares no cache line with what another thread is writing."""
+    margin = 128 // small.itemsize + 1
+    roomy = np.zeros(len(small) + 2 * margin, small.dtype)
+    roomy[margin:-margin] = small
+    return roomy[margin:-margin]
+
+
 def new_state(
     points: Array,
     species: Array,
@@ -91,15 +99,15 @@ def new_state(
     tally["alive"], tally["sort_time"] = alive, np.inf
     main, camera = seed.spawn(2)
     return State(
-        tally,
+        _apart(tally),
         individuals,
         np.zeros(n_cells, CELL),
         np.zeros(MEMBERS_EACH * len(individuals), np.int32),
         np.zeros(TICKETS_EACH * len(individuals), TICKET),
         np.zeros(0, SIGHTING),
-        np.bincount(species, minlength=census_shape[1]),
+        _apart(np.bincount(species, minlength=census_shape[1])),
         np.zeros(census_shape, np.int64),
-        new_stream(main),
+        _apart(new_stream(main)),
         new_stream(camera),
     )
 

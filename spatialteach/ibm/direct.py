@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from .._checks import Array
 from .._compile import compiled, step
@@ -62,7 +61,7 @@ def make_rules(model: Model, side: float) -> Rules:
         if spread is not None and not isinstance(spread, Global):
             radii[i] = along * spread._formula().reach
             density = spread(radii[i], dim) * radii[i] ** (dim - 1)
-            mass = cumulative_trapezoid(density, initial=0)
+            mass = np.append(0, np.cumsum(density[:-1] + density[1:]))  # Trapezia.
             chances[i] = mass / mass[-1]
     anywhere = np.array([isinstance(spread, Global) for spread in rates.dispersal])
     return Rules(

@@ -65,7 +65,7 @@ def _multiply(row: Array, matrix: Array, out: Array) -> None:
         out[b] = 0.0
     for a in range(len(row)):
         value = row[a]
-        for b in range(len(out)):
+        for b in range(len(out) if value else 0):  # A kernel is mostly zeros.
             out[b] += value * matrix[a, b]
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import ODEintWarning, odeint
 
 from .._checks import Array
 from ._equations import Equations
@@ -36,7 +35,7 @@ def integrate(
     start, n = equations.pack(density, excess), equations.n
     terms = equations.terms
     speed = (terms.birth + terms.death).max() + abs(equations.rates(start[None])[0, :n])
-    latest = 0.0
+    scale, latest = max(equations.typical_density, density.max()), 0.0
 
     def rate(state: Array, time: float) -> Array:
         nonlocal latest
@@ -47,14 +46,15 @@ def integrate(
         return change
 
     def jacobian(state: Array, time: float) -> Array:
-        if state[n:].min() < -1e3 * max(equations.typical_density, density.max()):
-            raise GridError(
-                f"By time {time:.3g} the closure has driven the density of pairs far "
-                "below zero, and the solution is running away. Stop earlier, or try "
-                "another closure."
-            )
         nudge = 1e-7 * (abs(state) + 1e4 * atol)
         rates = equations.rates(np.vstack([state, state + np.diag(nudge)]))
+        collapsing = rates[0, :n].min() < -speed.max()
+        if state[n:].min() < -1e3 * scale and not collapsing:
+            raise GridError(
+                f"By time {time:.3g} the density of pairs is far below zero and running "
+                "away. The closure is unstable here, or makes ripples that spread "
+                "beyond what the grid can follow; stop earlier, or try another."
+            )
         return ((rates[1:] - rates[0]) / nudge[:, None]).T
 
     fastest = _IMPLOSION * (
@@ -102,6 +102,8 @@ def _solve(
     rtol: Array,
     atol: Array,
 ) -> Array:
+    from scipy.integrate import ODEintWarning, odeint
+
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", ODEintWarning)
         states, report = odeint(

@@ -20,6 +20,13 @@ def test_symmetric_power_1_collapses_and_says_so():
     assert "collapsed" in repr(solved)
 
 
+def test_a_collapse_with_negative_pairs_is_still_a_collapse():
+    with pytest.warns(st.MomentWarning, match="collapses"):
+        assert st.equilibrium(
+            papers.brownian_bugs(16, shape=np.inf), st.Power1()
+        ).extinct
+
+
 def test_a_negative_closure_is_reported():
     model = papers.law2003("c")
     with pytest.warns(st.MomentWarning, match="negative"):
