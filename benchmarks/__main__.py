@@ -1,0 +1,54 @@
+"""Print the table of benchmarks. With --record, also put it in the book."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+import numba
+
+from benchmarks import simulation, solvers
+from benchmarks.timing import Row
+from spatialteach.display import table
+
+RECORD = Path(__file__).parent.parent / "book" / "appendices" / "benchmark-table.md"
+PARTS = [
+    simulation.speed,
+    simulation.why_large_arenas_are_slower,
+    simulation.memory,
+    simulation.start_up,
+    solvers.moments,
+    solvers.averaged_maps,
+    solvers.ripley,
+]
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.split(":")[1].strip() for line in lines if "model name" in line]
+    return names[0] if names else platform.machine()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--record", action="store_true")
+    record = parser.parse_args().record
+    header = Row._make(name.capitalize() for name in Row._fields)
+    rows, layout = [], "{:38} {:17} {:32} {:>6}  {:15} {}"
+    print(layout.format(*header))
+    for part in PARTS:
+        for row in part():
+            print(layout.format(*row), flush=True)
+            rows.append(dict(zip(header, row)))
+    machine = (
+        f"Measured on {os.cpu_count()} cores of {processor()}, with {platform.system()}, "
+        f"Python {platform.python_version()} and numba {numba.__version__}."
+    )
+    print(machine)
+    if record:
+        RECORD.write_text(f"{table(rows)!r}\n\n{machine}\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
