@@ -1,0 +1,62 @@
+import functools
+import os
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from support import ROOT
+
+from tools.browser import HOW_TO_GET, chromium, find_chromium, watched_page
+
+SITE = ROOT / "_build" / "html"
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if find_chromium() is None:
+        missing(f"The browser tests were skipped. {HOW_TO_GET}")
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def site():
+    """The built book's folder."""
+    if not (SITE / "index.html").exists():
+        missing("The book is not built; run make book.")
+    return SITE
+
+
+@pytest.fixture(scope="session")
+def hosted(site):
+    """Its address on a static host, below the host's root."""
+
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            pass
+
+    handler = functools.partial(Quiet, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{site.name}"
+        server.shutdown()
+
+
+@pytest.fixture
+def open_page(browser):
+    """Open pages that fail the test if they log an error or reach outside."""
+    opened = []
+
+    def new(width=1200, **options):
+        opened.append(watched_page(browser, width, **options))
+        return opened[-1][0]
+
+    yield new
+    problems = [problem for _, found in opened for problem in found]
+    for page, _ in opened:
+        page.close()
+    assert problems == []
