@@ -39,6 +39,13 @@ def test_a_sweep_is_a_tidy_table_that_can_be_rerun_row_by_row():
     )
 
 
+def test_equilibria_are_the_same_in_threads():
+    def study(s_m, s_w):
+        return st.equilibrium(st.papers.plants(s_m=s_m, s_w=s_w))
+
+    pd.testing.assert_frame_equal(*(st.sweep(study, GRID, workers=n) for n in (1, 3)))
+
+
 def test_a_study_may_return_a_number_or_columns():
     assert st.sweep(lambda x: 2 * x, {"x": [1, 2]})["value"].tolist() == [2, 4]
     table = st.sweep(lambda x: {"t": [0, 1], "y": [x, -x]}, {"x": [3]})

@@ -1,5 +1,6 @@
 """Step the moment equations through time on one grid."""
 
+import threading
 import warnings
 from collections.abc import Callable
 from typing import NamedTuple
@@ -13,6 +14,9 @@ from ._grid import GridError
 # A population is collapsing in finite time once its death rate per head is this many
 # times the sum of all its rates at the start.
 _IMPLOSION = 1e4
+
+# Neither warning filters nor older versions of odeint are safe in threads.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 class Path(NamedTuple):
@@ -82,8 +86,8 @@ def integrate(
             if not np.nanmin(growth, initial=0) < -np.nanmax(growth, initial=0):
                 raise GridError(
                     f"The moment equations blow up near time {latest:.4g}, where the "
-                    "density grows without bound or is no longer a number. The "
-                    "closure has failed here; try another."
+                    "density grows without bound or is no longer a number. Add "
+                    "crowding if there is none, or else try another closure."
                 ) from None
             collapsed_at = latest
             reached = min(reached - 1, int(np.searchsorted(times, latest)))
@@ -104,7 +108,7 @@ def _solve(
 ) -> Array:
     from scipy.integrate import ODEintWarning, odeint
 
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
+    with _ONE_AT_A_TIME, warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", ODEintWarning)
         states, report = odeint(
             rate,
