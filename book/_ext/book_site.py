@@ -34,6 +34,7 @@ def drop_thebe(
 def setup(app: Sphinx) -> dict[str, bool]:
     # The chapters' kernels inherit these.
     os.environ[BOOK_BUILD] = os.environ["TQDM_DISABLE"] = "1"
+    app.parallel = 2  # Run two chapters at once; jupyter-book has no option for it.
     app.connect("config-inited", offer_launch_buttons)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}

@@ -195,7 +195,7 @@ def mean_log_slope(function: Map, densities: Array) -> float:
 def lyapunov(
     function: Map, initial: float = 0.3, generations: int = 5000, *, discard: int = 500
 ) -> float:
-    """The mean of ln |slope| along an orbit: positive for chaos, NaN if it diverges.
+    """The mean of ``ln |slope|`` along an orbit: positive for chaos, NaN if it diverges.
 
     >>> round(lyapunov(lambda x: 4 * x * (1 - x)), 2)  # ln 2
     0.69
