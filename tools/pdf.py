@@ -1,4 +1,4 @@
-"""Print the built site as one PDF, with every cell, derivation and solution open."""
+"""Print the built site as one PDF, with the derivations and solutions unfolded."""
 
 import io
 import re

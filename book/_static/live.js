@@ -106,7 +106,7 @@ const live = (() => {
         "a: both wide": { sm: 0.12, sw: 0.12 },
         "c: even spacing": { sm: 0.12, sw: 0.02 },
         "d: both short": { sm: 0.04, sw: 0.04 },
-        "e: collapse": { sm: 0.02, sw: 0.02 },
+        "e: both very short": { sm: 0.02, sw: 0.02 },
       },
       model: ({ sm, sw }) => ({
         birth: 0.4, death: 0.2, crowding: 0.001, diffusivity: 0,

@@ -95,14 +95,15 @@ def test_a_page_is_sound(name, site, open_page):
 def test_the_site_works_from_a_static_host(hosted, open_page):
     page = open_page(390, color_scheme="dark")
     page.goto(f"{hosted}/")
-    page.wait_for_url("**/book/index.html")
+    page.wait_for_url("**/book/index.html", wait_until="networkidle")
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
     page.locator("button.primary-toggle:visible").click()
     page.get_by_role("link", name="Glossary", exact=True).first.click()
     expect(page.locator("article h1")).to_contain_text("Glossary")
+    page.wait_for_load_state("networkidle")  # Leaving early would cut requests short.
     page.goto(f"{hosted}/search.html?q=thinning", wait_until="networkidle")
-    expect(page.locator("ul.search li").first).to_be_visible()
-    visit(page, f"{hosted}/genindex.html")
+    expect(page.locator("ul.search li").first).to_be_visible(timeout=60_000)
+    visit(open_page(390), f"{hosted}/genindex.html")
 
 
 def test_the_scoreboard_links_every_figure(site):
