@@ -66,6 +66,9 @@ def speed() -> Iterator[Row]:
         yield _compare(workload, _events(model, 15_000), "direct method", plain, goal)
     large, unit = _events(MIDDLING, 40, side=20), _events(MIDDLING, 16_000)
     yield _compare("W3", large, "unit arena", unit, 1 / 3)
+    yield _compare(
+        "W3 at side 10", _events(MIDDLING, 160, side=10), "unit arena", unit, 1 / 3
+    )
 
     settled = _settled(BUGS, 1).points
 
