@@ -53,7 +53,10 @@ def integrate(
         nudge = 1e-7 * (abs(state) + 1e4 * atol)
         rates = equations.rates(np.vstack([state, state + np.diag(nudge)]))
         collapsing = rates[0, :n].min() < -speed.max()
-        if state[n:].min() < -1e3 * scale and not collapsing:
+        deep = state[n:] < -1e3 * scale
+        # Weighted by volume, since the cubics wobble below zero beside a pole.
+        missing_neighbours = -volume[deep] @ state[n:][deep]
+        if missing_neighbours > 100 and not collapsing:
             raise GridError(
                 f"By time {time:.3g} the density of pairs is far below zero and running "
                 "away. The closure is unstable here, or makes ripples that spread "
