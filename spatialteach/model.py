@@ -94,8 +94,7 @@ class Model:
 
     def relabel(self) -> "Model":
         """Split one species into two that are alike in every way."""
-        if self._listed:
-            raise ValueError("The model has lists of rates; relabel a single species.")
+        check_single(self)
         return self.replace(birth=[self.birth] * 2)
 
     def __repr__(self) -> str:
@@ -176,6 +175,13 @@ class Model:
                 "give one density for each, or a Pattern."
             )
         return np.broadcast_to(density, self.n_species).copy()
+
+
+def check_single(model: Model) -> None:
+    """Refuse anything but a model of one species, given without lists."""
+    check.instance("model", model, Model)
+    if model._listed:
+        raise ValueError(f"model is {model}; give one of a single species.")
 
 
 def _as_tuples(value: Any) -> Any:

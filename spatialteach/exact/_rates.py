@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _checks as check
 from ..kernels import Global
-from ..model import Model
+from ..model import Model, check_single
 
 
 class GlobalRates(NamedTuple):
@@ -16,13 +16,6 @@ class GlobalRates(NamedTuple):
     death: float
     pair: float
     volume: float
-
-
-def check_single(model: Model) -> None:
-    """Refuse anything but a model of one species."""
-    check.instance("model", model, Model)
-    if model._listed:
-        raise ValueError(f"model is {model}; exact results are for a single species.")
 
 
 def check_no_death(model: Model) -> None:

@@ -3,8 +3,8 @@
 import math
 
 from ..kernels import BUMP, Global
-from ..model import Model
-from ._rates import check_no_death, check_single, mean_family
+from ..model import Model, check_single
+from ._rates import check_no_death, mean_family
 
 CRITICAL_SHAPE = 2 * math.pi / math.sqrt(3) - 1
 """The `Bump` shape below which packing beats the mean field (Birch and Young, eq. 80)."""

@@ -9,8 +9,8 @@ from scipy import special
 from .. import _checks as check
 from .._checks import Array
 from .._geometry import panel_rule
-from ..model import Model
-from ._rates import check_bugs, check_no_death, check_single, global_rates, mean_family
+from ..model import Model, check_single
+from ._rates import check_bugs, check_no_death, global_rates, mean_family
 
 
 def global_pair_density(

@@ -11,7 +11,7 @@ from .._checks import Array
 from .._results import index_of_time, tidy
 from ..display import _plots
 from ..kernels import Kernel
-from ..model import Model
+from ..model import Model, check_single
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,12 +69,6 @@ class Field:
         )
 
 
-def _check_single(model: Model) -> None:
-    check.instance("model", model, Model)
-    if model._listed:
-        raise ValueError(f"model is {model}; give one of a single species.")
-
-
 def _transform(kernel: Kernel | None, k: Array, dim: int) -> Array:
     if kernel is None:
         return np.ones(k.shape)
@@ -95,7 +89,7 @@ def mode_growth(model: Model, k: ArrayLike, *, local: bool = False) -> Any:
     >>> bool(mode_growth(papers.brownian_bugs(20), 48.0) > 0)
     True
     """
-    _check_single(model)
+    check_single(model)
     waves = check.non_negative("k", k)
     if not model._capacity()[0]:
         raise ValueError(
@@ -132,7 +126,7 @@ def spatial_logistic(
     from scipy import fft
     from scipy.integrate import solve_ivp
 
-    _check_single(model)
+    check_single(model)
     when, start = (
         check.increasing("times", times),
         check.non_negative("initial", initial),

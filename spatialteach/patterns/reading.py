@@ -204,7 +204,7 @@ def _gather(
     notes: list[str],
 ) -> tuple[list[int], list[list[str]]]:
     """The rows' numbers, and the cells of the columns that are wanted."""
-    wanted = columns.coordinates + [columns.species] * (columns.species is not None)
+    wanted = [i for i in (*columns.coordinates, columns.species) if i is not None]
     numbers: list[int] = []
     gathered: list[list[str]] = [[] for _ in wanted]
     comments = []
@@ -228,7 +228,7 @@ def _gather(
             )
         numbers.append(number)
         for index, column in zip(wanted, gathered):
-            column.append(cells[index] if index < len(cells) else "")  # type: ignore[operator,index]
+            column.append(cells[index] if index < len(cells) else "")
     if comments:
         notes.append(f"{_some(comments)} left out, as comments that begin with #.")
     return numbers, gathered
