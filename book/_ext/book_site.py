@@ -31,10 +31,25 @@ def drop_thebe(
     ]
 
 
+def run_two_chapters_at_once(app: Sphinx, *_: Any) -> None:
+    """Read in parallel, for which jupyter-book has no option."""
+    # These do not say that it is safe, but they do nothing while HTML pages are read.
+    idle = "sphinx_multitoc_numbering sphinx-mathjax-offline sphinx_jupyterbook_latex"
+    for name in app.extensions.keys() & idle.split():
+        app.extensions[name].parallel_read_safe = True
+    if all(extension.parallel_read_safe for extension in app.extensions.values()):
+        app.parallel = 2
+
+
+def write_one_page_at_a_time(app: Sphinx, *_: Any) -> None:
+    app.parallel = 1
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     # The chapters' kernels inherit these.
     os.environ[BOOK_BUILD] = os.environ["TQDM_DISABLE"] = "1"
-    app.parallel = 2  # Run two chapters at once; jupyter-book has no option for it.
+    app.connect("env-before-read-docs", run_two_chapters_at_once)
+    app.connect("env-updated", write_one_page_at_a_time)
     app.connect("config-inited", offer_launch_buttons)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True}
