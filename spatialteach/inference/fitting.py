@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -129,8 +130,11 @@ class _Search:
         rings = np.diff(ball_volume(self.edges, pattern.dim))
         pairs = len(pattern) * pattern.density * rings / 2
 
+        # The search asks again for points that it has just tried.
+        predict = cache(lambda logs: self.predict(np.array(logs)))
+
         def misfit(logs: Array) -> Array:
-            density, g = self.predict(logs)
+            density, g = predict(tuple(logs))
             if density == 0:
                 return np.full(len(rings) + 1, 1e6)
             # The square root of a count has a standard error near 1/2 at any mean.
