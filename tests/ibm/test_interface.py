@@ -43,6 +43,20 @@ def test_cells_allow_for_the_stated_drift(a_star):
     assert drift / np.sqrt(4 * model.diffusivity * interval) == pytest.approx(7.5)
 
 
+@pytest.mark.parametrize("a_star", [4, 16, 64])
+def test_every_pair_that_could_have_drifted_into_range_is_proposed(a_star):
+    """Misses this rare would escape any statistical test, so look at the tables."""
+    model, rng = papers.brownian_bugs(a_star), np.random.default_rng(1)
+    plan = _plan.make_plan(model, 4.0, 640)
+    reach = 0.1 + 7.4 * np.sqrt(4 * model.diffusivity * plan.sort_interval)
+    one = rng.uniform(0, 4, (5000, 2))
+    other = one + reach * np.exp(2j * np.pi * rng.random((5000, 1))).view(float)
+    cells = np.floor(np.array([one, other]) * plan.cells_across / 4).astype(int)
+    needed = {tuple(step) for step in (cells[1] - cells[0]) % plan.cells_across}
+    assert needed <= set(zip(plan.offsets["x"], plan.offsets["y"]))
+    assert plan.ceiling[int(reach**2 * plan.bands_per_squared)] == pytest.approx(0.05)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_one_seed_gives_one_result(model):
     base = st.simulate(model, 50, [3, 10], replicates=4, seed=1, workers=1)
